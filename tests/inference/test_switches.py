@@ -145,6 +145,17 @@ def test_a_trough_keeps_its_depth_in_a_fit():
     assert fit.estimates.gamma == pytest.approx(0.9, rel=1e-5)
 
 
+def test_a_fit_takes_any_run_that_a_simulation_takes():
+    """This one needs over a million steps. So fast a stage hardly changes the result."""
+    flows = [Flow(S, E, beta * S * I / 1e5), Flow(E, I, sigma * E), Flow(I, R, 0.2 * I)]
+    model = Model("SEIR", [S, E, I, R], flows, [beta, sigma])
+    fast = problem(model, {"beta": (0.1, 1)}, LOCKDOWN.loc[:20], parameters={"sigma": 2e5})
+    slower = fast.replace(parameters={"sigma": 2e3})
+    assert fast.gradient({"beta": 0.4}).beta == pytest.approx(
+        slower.gradient({"beta": 0.4}).beta, rel=0.01
+    )
+
+
 def test_a_stiff_model_is_named():
     flows = [Flow(S, E, beta * S * I / 1e5), Flow(E, I, sigma * E), Flow(I, R, 0.2 * I)]
     model = Model("SEIR", [S, E, I, R], flows, [beta, sigma])

@@ -26,7 +26,7 @@ from .solving._dormand_prince import dormand_prince
 from .solving._schedule import switch_schedule, switch_times
 from .solving._simulation import Stepper
 from .solving._solver import SimulationError, Solver, people_places
-from .solving._steppers import FINISHED, STIFF, euler, euler_move
+from .solving._steppers import FINISHED, MOST_STEPS, STIFF, euler, euler_move
 from .solving._tables import label_run
 
 # Only these are public. The other names above are for the package's own parts, and may change.

@@ -4,7 +4,7 @@ import numpy as np
 from numpy import ndarray
 
 from ..._jit import inlined
-from ...model import FINISHED, STIFF, call
+from ...model import FINISHED, MOST_STEPS, STIFF, call
 from ._layout import (
     LEVEL,
     UNDEFINED,
@@ -15,9 +15,6 @@ from ._layout import (
     call_solve,
 )
 from ._linking import inner
-
-# A quarter of what one simulation may take, since a search makes thousands of runs.
-MOST_STEPS = 500_000
 
 
 @inner

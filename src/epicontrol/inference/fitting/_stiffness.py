@@ -4,8 +4,7 @@ import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from ...model import SimulationError
-from ..engine._forward import MOST_STEPS
+from ...model import MOST_STEPS, SimulationError
 from ..engine._layout import Layout
 
 ADVICE = (

@@ -14,13 +14,12 @@ from ..declaring._values import run_count, same_runs
 from ._dormand_prince import dormand_prince, dormand_prince_in_lanes
 from ._schedule import Schedule, with_modes
 from ._solver import Solver
-from ._steppers import euler
+from ._steppers import MOST_STEPS, euler
 from ._stiff import radau
 from ._troughs import lineages
 
 # Lanes need an integrator and a kernel of their own, which a smaller batch would not repay.
 _WORTH_LANES = 1000
-_MOST_STEPS = 2_000_000
 # The watch's rate jumps by about 1, so this places a switch on a state within moments.
 _WATCH_TOLERANCE = 1e-6
 
@@ -99,7 +98,7 @@ class Runs:
             followed = [place for places in lineages(model) for place in places]
             followed = followed if solver.atol is None else []
             return radau, equations, (rtol, atols, followed, max_step, guarded)
-        settings = (rtol, atols, solver.trough_rtol, max_step, _MOST_STEPS, guarded)
+        settings = (rtol, atols, solver.trough_rtol, max_step, MOST_STEPS, guarded)
         if self._share_stops and len(self.outcome) >= _WORTH_LANES:
             return dormand_prince_in_lanes, equations.kernel_in_lanes.address, settings
         return dormand_prince, equations.kernel.address, settings

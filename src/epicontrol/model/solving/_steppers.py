@@ -15,6 +15,7 @@ from ..compiling._native import call
 
 # A run has STALLED when its step vanishes, and is STIFF when it would take too many steps.
 FINISHED, NEGATIVE, NOT_FINITE, STALLED, STIFF = range(5)
+MOST_STEPS = 2_000_000
 # Relative accuracy ends here, just above the numbers that lose digits and slow the processor.
 SMALLEST = 1e-280
 
