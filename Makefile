@@ -73,12 +73,11 @@ test-notebooks: install ## Compare each notebook's stored outputs with a fresh r
 	$(RUN) PYTHONSTARTUP="$(CURDIR)/tests/notebooks/kernel_startup.py" \
 		$(BIN)/pytest -n 2 --dist loadscope --nbval --nbval-current-env notebooks
 
-# In one process, so that the warning about a missing Chromium is the last thing printed.
 test-site: book .tools/axe-$(AXE_VERSION) ## Build the site and check it in a browser
-	$(RUN) $(BIN)/pytest -m "site and not slow"
+	$(RUN) $(BIN)/pytest -n 2 --dist worksteal -m "site and not slow"
 
 test-slow: install .tools/axe-$(AXE_VERSION) ## Run the slow checks alone; some need the built site
-	$(RUN) $(BIN)/pytest -m slow
+	$(RUN) $(BIN)/pytest -n 2 --dist worksteal -m slow
 
 clean: ## Remove the built site
 	rm -rf _build

@@ -16,7 +16,8 @@ ROOT = Path(__file__).resolve().parents[1]
 # Sites are served below the root, as GitHub Pages serves them, so an absolute link breaks.
 SUB_PATH = "/some/sub-path/"
 AXE = ROOT / ".tools" / "node_modules" / "axe-core" / "axe.min.js"
-NO_BROWSER, NO_AXE = pytest.StashKey[str](), pytest.StashKey[str]()
+NO_BROWSER = "There is no browser."
+NO_AXE = "There is no axe-core."
 
 
 def unavailable(reason):
@@ -27,31 +28,31 @@ def unavailable(reason):
 
 
 @pytest.fixture(scope="module")
-def browser(pytestconfig):
+def browser():
     """Playwright's Chromium. It closes with the module: its event loop would block a kernel's."""
     with ExitStack() as stack:
         try:
             launched = stack.enter_context(chromium())
         except InputError as error:
-            pytestconfig.stash[NO_BROWSER] = str(error)
-            unavailable(str(error))
+            unavailable(f"{NO_BROWSER} {error}")
         yield launched
 
 
 @pytest.fixture(scope="session")
-def axe_script(pytestconfig):
+def axe_script():
     """The file of axe-core, the accessibility checker, which `make` fetches from npm."""
     if not AXE.is_file():
-        pytestconfig.stash[NO_AXE] = "There is no axe-core. Install npm, and run `make test-site`."
-        unavailable(pytestconfig.stash[NO_AXE])
+        unavailable(f"{NO_AXE} Install npm, and run `make test-site`.")
     return AXE
 
 
-def pytest_terminal_summary(terminalreporter, config):
+def pytest_terminal_summary(terminalreporter):
+    # Read from the reports, since the tests themselves may have run in other processes.
+    reasons = [report.longrepr[-1] for report in terminalreporter.stats.get("skipped", [])]
     for missing, tests in [(NO_BROWSER, "BROWSER"), (NO_AXE, "ACCESSIBILITY")]:
-        if missing in config.stash:
+        if found := [reason for reason in reasons if missing in reason]:
             terminalreporter.section(f"THE {tests} TESTS DID NOT RUN", "!", red=True, bold=True)
-            terminalreporter.line(config.stash[missing], red=True, bold=True)
+            terminalreporter.line(found[0].removeprefix("Skipped: "), red=True, bold=True)
 
 
 class SubPathHandler(SimpleHTTPRequestHandler):

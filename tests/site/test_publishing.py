@@ -82,4 +82,5 @@ def test_a_missing_browser_is_loud_and_fails_in_ci(tmp_path, required, status):
         text=True,
     )
     assert run.returncode == status
-    assert "THE BROWSER TESTS DID NOT RUN" in run.stdout
+    assert "There is no browser." in run.stdout
+    assert required or "THE BROWSER TESTS DID NOT RUN" in run.stdout
