@@ -15,7 +15,7 @@ dependencies:
   - numpy>=2
   - pandas>=2.2.2
   - scipy>=1.14
-  - sympy>=1.13
+  - sympy>=1.14
   - pip:
       - casadi>=3.6.7
       - charset-normalizer>=3.3
