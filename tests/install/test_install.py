@@ -30,6 +30,10 @@ pytestmark = pytest.mark.slow
 ROOT = Path(__file__).resolve().parents[2]
 UV = shutil.which("uv", path=ROOT / ".tools" / "bin") or shutil.which("uv") or "uv"
 NOTEBOOK = "4_sirasd/3_mpc"
+PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
+EXTRAS = PROJECT["optional-dependencies"]
+# nbgrader would lift IPython above its floor, which is Colab's version and must be tested.
+EXTRAS_ON_THE_FLOORS = [name for name in EXTRAS if name != "course"]
 OTHER_SYSTEMS = ["x86_64-pc-windows-msvc", "aarch64-apple-darwin", "x86_64-apple-darwin"]
 LEAKS = ("PYTHONPATH", "VIRTUAL_ENV", "JUPYTER_PATH", "GIT_DIR", "GIT_INDEX_FILE", "GIT_WORK_TREE")
 AS_THE_CHECKOUT = (
@@ -139,9 +143,8 @@ def keep_only(copy, name):
         if page.with_suffix("") not in (copy / name, copy / "book/references"):
             page.unlink()
     notebook = nbformat.read(copy / f"{name}.ipynb", 4)
-    for cell in notebook.cells:
-        if cell.cell_type == "markdown":
-            cell.source = re.sub(r"\[([^]]*)\]\([./\w]+\.(md|ipynb)[^)]*\)", r"\1", cell.source)
+    for cell in notebook.cells:  # code prints links too
+        cell.source = re.sub(r"\[([^][]*)\]\([./\w]+\.(md|ipynb)[^)]*\)", r"\1", cell.source)
     nbformat.write(notebook, copy / f"{name}.ipynb")
     (copy / "book/index.md").write_text("# A short book\n")
     chapters = [{"file": name}, {"file": "book/references"}]
@@ -187,8 +190,8 @@ def floors(tmp_path_factory):
     copy_project(home / "source")
     run(UV, "venv", "--python", sys.executable, "env", cwd=home)
     into = [UV, "pip", "install", "--python", "env"]
-    oldest = ["--resolution", "lowest-direct", "--all-extras"]
-    run(*into, *oldest, "-r", "source/pyproject.toml", cwd=home)
+    extras = [f"--extra={name}" for name in EXTRAS_ON_THE_FLOORS]
+    run(*into, "--resolution", "lowest-direct", *extras, "-r", "source/pyproject.toml", cwd=home)
     run(*into, "--no-deps", "./source", cwd=home)
     return home / "env" / "bin"
 
@@ -196,15 +199,21 @@ def floors(tmp_path_factory):
 def test_the_floors_can_all_be_installed_together(floors, tmp_path):
     listed = run(UV, "pip", "list", "--python", floors / "python", "--format=json", cwd=tmp_path)
     installed = {canonicalize_name(p["name"]): Version(p["version"]) for p in json.loads(listed)}
-    project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
-    extras = [each for group in project["optional-dependencies"].values() for each in group]
+    extras = [each for name in EXTRAS_ON_THE_FLOORS for each in EXTRAS[name]]
     declared = {
         requirement.name: Version(bound.version)
-        for requirement in map(Requirement, project["dependencies"] + extras)
+        for requirement in map(Requirement, PROJECT["dependencies"] + extras)
         for bound in requirement.specifier
         if bound.operator == ">="
     }
     assert {name: installed[name] for name in declared} == declared
+
+
+def test_the_floor_of_nbgrader_can_be_installed():
+    oldest = ["--resolution", "lowest-direct", "--extra", "course"]
+    pins = run(UV, "pip", "compile", "pyproject.toml", *oldest, cwd=ROOT).splitlines()
+    (nbgrader,) = EXTRAS["course"]
+    assert nbgrader.replace(">=", "==") in pins
 
 
 @pytest.mark.parametrize("notebook", list(notebooks_in(ROOT / "notebooks")))
