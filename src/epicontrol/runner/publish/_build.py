@@ -19,6 +19,13 @@ EXECUTED_STAMP = "executed.txt"
 DARK_FOLDER = "dark_figures"
 FRONT_DOOR = Path("book", "_ext", "epibook", "templates", "front_door.html")
 PROBLEMS_SHOWN = 15
+# At Python's usual threshold, a fifth of Sphinx's time goes on looking for garbage.
+JUPYTER_BOOK = """
+import gc
+gc.set_threshold(100_000)
+from jupyter_book.cli.main import main
+main()
+"""
 
 
 def find_book() -> Path:
@@ -79,7 +86,7 @@ def stage_stored_notebooks(book: Path, staging: Path) -> None:
 
 def run_sphinx(staging: Path) -> list[str]:
     """Build `staging/_build/html` with Jupyter Book. Returns its warnings and errors."""
-    command = [sys.executable, "-c", "from jupyter_book.cli.main import main; main()"]
+    command = [sys.executable, "-c", JUPYTER_BOOK]
     finished = subprocess.run(
         [*command, "build", str(staging), "--warningiserror", "--keep-going", "--quiet"],
         stdout=subprocess.PIPE,
