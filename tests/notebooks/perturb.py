@@ -91,14 +91,15 @@ def leaves(value):
 
 
 def results_of(shell, cell):
-    """Execute the cell, and list its recorded results, computed values and table entries."""
+    """Execute the cell, and list its records, its claims' values and shares, and table entries."""
     with capture_output() as captured:
         shell.run_cell(cell.source).raise_error()
     found = []
     for output in captured.outputs:
         record = (output.metadata or {}).get("epicontrol", {})
         found += leaves(record.get("results", []))
-        found += leaves(output.data.get(MEDIA_TYPE, {}).get("claim", {}).get("computed", []))
+        claim = output.data.get(MEDIA_TYPE, {}).get("claim", {})
+        found += leaves([claim.get("computed", []), claim.get("holds_in", [])])
         if record.get("kind") == "table":
             found += output.data["text/markdown"].partition("\n\n")[2].split("|")
     return found
