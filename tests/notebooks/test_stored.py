@@ -4,6 +4,8 @@ import ast
 import copy
 import json
 import re
+import subprocess
+import sys
 from collections import Counter
 
 import nbformat
@@ -104,6 +106,14 @@ def test_each_parameter_is_read(notebook):
         if not has_tag(cell, "solution"):
             read |= names(cell.source, ast.Load)
     assert parse_parameters(code[at].source).keys() - read == set()
+
+
+def test_no_result_needs_an_exercise_or_a_panel_to_have_run(notebook):
+    optional = ("answer", "solution", "check", "panel", "explorer")
+    needed = [cell.source for cell in cells(notebook, "code") if not has_tag(cell, *optional)]
+    undefined_names = [sys.executable, "-m", "ruff", "check", "--isolated", "--select=F821", "-"]
+    found = subprocess.run(undefined_names, input="\n".join(needed).encode(), capture_output=True)
+    assert found.returncode == 0, found.stdout.decode()
 
 
 def test_the_stored_run_is_the_default_one(notebook):
