@@ -4,9 +4,11 @@ import ast
 import copy
 import json
 import re
+import runpy
 import subprocess
 import sys
 from collections import Counter
+from pathlib import Path
 
 import nbformat
 import papermill
@@ -20,6 +22,7 @@ from epicontrol.runner.publish._scorecard import gather_claims
 
 TAGS = {"parameters", "remove-input", "hide-input", "panel", "explorer"}
 TAGS |= {"exercise", "hint", "answer", "solution", "check"}
+NO_RESULTS = runpy.run_path(str(Path(__file__).with_name("perturb.py")))["NO_RESULTS"]
 
 
 def cells(notebook, kind):
@@ -109,8 +112,7 @@ def test_each_parameter_is_read(notebook):
 
 
 def test_no_result_needs_an_exercise_or_a_panel_to_have_run(notebook):
-    optional = ("answer", "solution", "check", "panel", "explorer")
-    needed = [cell.source for cell in cells(notebook, "code") if not has_tag(cell, *optional)]
+    needed = [cell.source for cell in cells(notebook, "code") if not has_tag(cell, *NO_RESULTS)]
     undefined_names = [sys.executable, "-m", "ruff", "check", "--isolated", "--select=F821", "-"]
     found = subprocess.run(undefined_names, input="\n".join(needed).encode(), capture_output=True)
     assert found.returncode == 0, found.stdout.decode()
